@@ -9,16 +9,18 @@ import json
 import shutil
 import sys
 import tempfile
+import time
 from collections.abc import Iterator
 from pathlib import Path
 
 import fem
 from benchmarks.pages import markdown_table, rewrite
 from benchmarks.speed import calculix, opensees, scaling, shares
-from benchmarks.speed.commands import MODELS, SIZE, Run, median, ours, theirs, timed
+from benchmarks.speed.commands import MODELS, SIZE, Run, median, ours, stolen_seconds, theirs, timed
 from fem.process import tune_process
 
 REPEATS = 5  # of each short command; the median counts
+NOISY = 0.03
 OTHER_MESHES = {
     "flange_buckling": {"default mesh": {}, "size 50": {"size": 50}, "size 70": {"size": 70}}
 }
@@ -99,7 +101,12 @@ def main() -> None:
             ),
         }
         for case in sys.argv[1:] or tables:
-            rewrite("performance.md", case, markdown_table(*tables[case]))
+            started, before = time.perf_counter(), stolen_seconds()
+            table = markdown_table(*tables[case])
+            share = (stolen_seconds() - before) / (time.perf_counter() - started)
+            if share > NOISY:
+                table += f"\n\nThe host withheld {share:.0%} of each core's time during this run."
+            rewrite("performance.md", case, table)
 
 
 main()

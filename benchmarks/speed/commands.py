@@ -64,6 +64,12 @@ def theirs(deck: str, name: str, folder: Path) -> Run:
     return timed(["ccx", name], folder, {"OMP_NUM_THREADS": str(thread_count())})
 
 
+def stolen_seconds() -> float:
+    """For how long, so far, a virtual machine's host has kept each core waiting. Linux only."""
+    ticks = Path("/proc/stat").read_text().split()[8]
+    return int(ticks) / os.sysconf("SC_CLK_TCK") / (os.cpu_count() or 1)
+
+
 def median(runs: Sequence[Run]) -> Run:
     return runs[0]._replace(
         seconds=statistics.median(run.seconds for run in runs),
