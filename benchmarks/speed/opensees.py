@@ -18,7 +18,7 @@ from benchmarks.speed.commands import MODELS, SIZE, ours, timed
 from fem.materials.steel import hardening_curve
 
 VALUES = {"size": SIZE, "element": "MITC4"}
-STEPS, MOST_SECONDS = 25, 150
+STEPS, SHORTEST, MOST_SECONDS = 25, 1 / 16, 420
 
 
 def collapse(path: str) -> None:
@@ -40,22 +40,27 @@ def collapse(path: str) -> None:
             ops.rigidLink("beam", leader, node)
         ops.fix(leader, 1 - end, 1, 1, 1, 0, 1)
         ops.load(leader, 0, 0, 0, 0, 1e6 * (1 - 2 * end), 0)
-    ops.constraints("Transformation")
+    ops.constraints("Penalty", 1e13, 1e13)  # with "Transformation" the moment stays zero
     ops.numberer("Plain")
-    ops.system("UmfPack")
+    ops.system("SparseSYM")
     ops.test("NormDispIncr", 1e-2, 15)
     ops.algorithm("Newton")
-    ops.integrator("DisplacementControl", given["rigid"][0][0], 5, given["rotation"] / STEPS)
     ops.analysis("Static")
     moments, started, ending = [0.0], time.perf_counter(), "the same end rotation"
-    while len(moments) <= STEPS and ending == "the same end rotation":
-        if time.perf_counter() - started > MOST_SECONDS:
-            ending = "stopped by us"
-        elif ops.analyze(1):
-            ending = "no convergence"
+    done, share = 0.0, 1.0  # in full steps
+    while done < STEPS:
+        if share < SHORTEST or time.perf_counter() - started > MOST_SECONDS:
+            ending = "no convergence" if share < SHORTEST else "stopped by us"
+            break
+        rotation = share * given["rotation"] / STEPS
+        ops.integrator("DisplacementControl", given["rigid"][0][0], 5, rotation)
+        if ops.analyze(1):
+            share /= 2
         else:
             moments.append(ops.getLoadFactor(1))
-    print(f"\n{max(moments):.1f} kNm at most, in {len(moments) - 1} of {STEPS} steps; {ending}")
+            done += share
+    passed = "past" if moments[-1] < max(moments) else "before"
+    print(f"\n{max(moments):.1f} kNm; ended {passed} the peak, at {done / STEPS:.0%}: {ending}")
 
 
 def compare(folder: Path) -> Iterator[list[str]]:
