@@ -275,3 +275,17 @@ def test_the_interaction_surface_is_a_resumable_study(tmp_path):
     at_the_end = moment_and_shear["M_ult"] + moment_and_shear["V_ult"] * 0.496
     assert moment_and_shear["M_ult"] < study.rows[0]["M_ult"] < at_the_end
     assert (tmp_path / "interaction.png").stat().st_size > 20_000
+
+
+def test_narrow_folds_get_their_surface_with_a_global_imperfection(tmp_path):
+    model = tmp_path / "narrow.toml"
+    model.write_text(
+        "[girder]\nhw = 1000\ntw = 4\nbf = 300\ntf = 20\na1 = 50\na2 = 50\nalpha = 45\nwaves = 6\n"
+        '[steel]\nlaw = "plateau"\nfy = 355\nfu = 510\n'
+        '[load]\ntype = "patch"\nss = 300\n[mesh]\nsize = 70\n[analysis]\ntype = "GMNIA"\n'
+    )
+    rows = fem.run_interaction(model, out=tmp_path / "out", rays=3).rows
+    assert [row["shear_imperfection"] for row in rows] == ["global web"] * 6
+    assert all(row["distance"] for row in rows)
+    # Annex D gives this web its full shear yield force.
+    assert rows[1]["V_ult"] == pytest.approx(355 / 3**0.5 * 4, rel=0.05)

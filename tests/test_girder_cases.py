@@ -326,3 +326,13 @@ def test_a_long_girder_is_followed_round_its_sharp_peak():
     result = fem.run(MAIN_JOB, set=values)
     assert result.M_ult == pytest.approx(408, rel=0.02)
     assert result._jumps == [] and 0.95 < result.steps[-1].factor / result.ultimate_factor < 0.99
+
+
+def test_a_global_imperfection_on_folds_that_buckle_is_warned_of():
+    local, overall = (
+        fem.run(bundled("models")["shear_panel"], set={"imperfection.type": kind})
+        for kind in ("local web", "global web")
+    )
+    assert overall.V_ult > local.V_ult
+    assert any("folds straight" in warning for warning in overall.warnings)
+    assert not any("folds straight" in warning for warning in local.warnings)

@@ -14,6 +14,7 @@ from fem.io.bundled import bundled
 from fem.io.tables import read_toml
 from fem.study.cases import study_cases
 from fem.study.definition import split_study
+from fem.study.worker import run_isolated, stop_workers
 from tests.helpers import P_CRITICAL, ROOT, command
 from tests.test_meshes import SQUARE, THICKNESSES, square
 
@@ -360,3 +361,15 @@ def test_a_laboratory_test(tmp_path, suite, row, result):
     done = command("validate", suite, "--table", tmp_path / "one.csv", "--out", tmp_path / "out")
     assert done.exit_code == 0
     assert 0.9 < float(table_of(tmp_path / "out")[0][f"{result}_ratio"]) < 1.02
+
+
+def test_a_study_never_inherits_a_dying_worker_from_the_one_before():
+    plate = {
+        "plate": {"a": 1000, "b": 1000, "t": 10},
+        "load": {"sigma_x": 1},
+        "analysis": {"type": "LBA"},
+    }
+    for _ in range(2):
+        outcome = run_isolated(plate, 1, 600)
+        stop_workers()
+        assert outcome["status"] == "ok"

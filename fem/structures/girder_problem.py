@@ -134,6 +134,13 @@ class GirderProblem(Problem):
             return float(offsets[self.mesh.part(name).connectivity].max() / (offsets.max() or 1.0))
 
         compressed = TOP if self.actions[0].value > 0 else BOTTOM
+        kinds = {imperfection.type for imperfection in self.imperfections}
+        only_global = "global web" in kinds and kinds.isdisjoint({None, "local web"})
+        if only_global and mode in ("local shear buckling", "interactive shear buckling"):
+            return [
+                f"The girder fails by {mode}, but its imperfection leaves the folds straight, so "
+                'the strength may be too high. Try type = "local web" too.'
+            ]
         if share(plate) <= NEARLY_PERFECT:
             cause = f"The girder fails in its {plate}, which the imperfection leaves nearly perfect"
         elif not self._demands.web_in_shear and share(compressed) < 0.5:

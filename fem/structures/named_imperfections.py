@@ -69,7 +69,10 @@ class NamedImperfections:
             modes = run_analysis(model, Analysis("LBA", modes=number), destabilising=chosen).modes
             self._modes[kind] = np.empty(0) if modes is None else modes
         if len(self._modes[kind]) < number or not self._fits(kind, self._modes[kind][number - 1]):
-            problem = f"under this load the girder has no mode {number} of that kind. Take another."
+            problem = (
+                f"under this load, and on this mesh, the girder has no mode {number} of that kind. "
+                "Take another."
+            )
             raise BadValue("imperfection.type", kind, problem)
         return imperfection._with(type=None, mode=None, shape=self._modes[kind][number - 1])
 

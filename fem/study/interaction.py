@@ -25,6 +25,7 @@ from fem.study.table_rows import Variant
 
 _PATCH_KEYS = ("ss", "patch_at", "fold", "through")
 _AXES = ("M", "V", "F")
+_SHEAR_KINDS = ("local web", "global web")
 
 
 def run_interaction(
@@ -51,23 +52,24 @@ def run_interaction(
     tables["analysis"] |= {"type": "GMNIA", "stages": []}
     folder, title = Path(out or f"{path.stem}_interaction"), job.title or path.stem
 
-    def run(directions: list[tuple[float, ...]], scales: list[Actions]) -> Study:
-        cases = [
-            _ray(tables, girder, direction, scale)
-            for direction, scale in zip(directions, scales, strict=True)
-        ]
+    def run(cases: list[Case]) -> Study:
         return run_cases(cases, Definition(), folder, title, workers, scheduler)
 
-    axes: list[tuple[float, ...]] = [(1, 0, 0), (0, 1, 0), (0, 0, 1)]
-    study = run(axes, [design] * 3)
+    # Narrow folds have no local mode, and either kind can be the weaker; so both are tried.
+    trials = run([_ray(tables, girder, (0, 1, 0), design, kind) for kind in _SHEAR_KINDS]).rows
+    local, overall = (_strength(row) or math.inf for row in trials)
+    shear_kind = _SHEAR_KINDS[overall < local]
+    axes = [
+        _ray(tables, girder, axis, design, shear_kind) for axis in ((1, 0, 0), (0, 1, 0), (0, 0, 1))
+    ]
+    study = run(axes)
     strengths = [
         (_strength(row) or 0) * row[axis] for row, axis in zip(study.rows, _AXES, strict=True)
     ]
     if not all(strengths):
         return study
     pure = Actions(*strengths)
-    mixes = _directions(rays)
-    study = run(axes + mixes, [design] * 3 + [pure] * len(mixes))
+    study = run(axes + [_ray(tables, girder, mix, pure, shear_kind) for mix in _directions(rays)])
     _measure(study, pure, design)
 
     from fem.post.interaction import surface_figure
@@ -90,14 +92,16 @@ def _directions(least: int) -> list[tuple[float, ...]]:
     ]
 
 
-def _ray(tables: Table, girder: Girder, direction: tuple[float, ...], scale: Actions) -> Case:
+def _ray(
+    tables: Table, girder: Girder, direction: tuple[float, ...], scale: Actions, shear_kind: str
+) -> Case:
     M, net_shear, F = (
         float(f"{share * size:.4g}") for share, size in zip(direction, scale, strict=True)
     )
     seat = {key: value for key, value in tables["load"].items() if key in _PATCH_KEYS}
     load = {"type": "combined", "M": M, "V": net_shear + F / 2, "F": F} | seat
     # The strongest action leads; the others accompany it.
-    kinds = sorted(zip(direction, ("flange", "local web", "crippling"), strict=True), reverse=True)
+    kinds = sorted(zip(direction, ("flange", shear_kind, "crippling"), strict=True), reverse=True)
     ray = tables | {
         "load": load,
         "imperfection": [{"type": kind} for share, kind in kinds if share],
@@ -105,7 +109,11 @@ def _ray(tables: Table, girder: Girder, direction: tuple[float, ...], scale: Act
     label = ", ".join(f"{axis} {share:.2f}" for axis, share in zip(_AXES, direction, strict=True))
     cells: Table = {axis: load[axis] for axis in _AXES}
     largest = Combined(**cells, **seat)._largest_moment(girder)
-    return checked_case(Variant(label, cells | {"M_largest": largest}), ray, Path())
+    return checked_case(
+        Variant(label, cells | {"M_largest": largest, "shear_imperfection": shear_kind}),
+        ray,
+        Path(),
+    )
 
 
 def _strength(row: Table) -> float | None:

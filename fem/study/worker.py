@@ -95,6 +95,7 @@ def run_isolated(tables: dict[str, Any], threads: int, timeout: float) -> dict[s
 def stop_workers() -> None:
     for worker in list(_alive):
         worker.process.kill()
+        worker.process.wait()  # or the next study could take it for alive
 
 
 def serve() -> None:
