@@ -26,6 +26,10 @@ def figures(label: str, ratios: list[float]) -> list[str]:
     return [label, str(len(ratios)), *shares, f"{found['mean']:.3f}"]
 
 
+def peak(row: dict) -> str:
+    return "no peak" if row["M_ult"] is None else f"{row['M_ult']:.0f}"
+
+
 def suite() -> None:
     started = time.perf_counter()
     study = fem.run_study(SUITE, out=FOLDER / "duplex_girders")
@@ -87,7 +91,7 @@ def finer() -> None:
         [
             *(old["id"], old["first_mode"], old["buckling_plate"], new["buckling_plate"]),
             *(old["Mcr_abaqus_kNm"], f"{old['M_cr']:.0f}", f"{new['M_cr']:.0f}"),
-            *(old["Mult_abaqus_kNm"], f"{old['M_ult']:.0f}", f"{new['M_ult'] or 0:.0f}"),
+            *(old["Mult_abaqus_kNm"], f"{old['M_ult']:.0f}", peak(new)),
         ]
         for old, new in zip(worst, repeated(worst, "duplex_worst", halved), strict=True)
     ]

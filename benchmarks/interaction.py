@@ -41,8 +41,8 @@ def main() -> None:
     folder = Path("interaction_results")
     folder.mkdir(exist_ok=True)
     (folder / "girder.toml").write_text(RECIPE)
-    rows, everything = [], ([], [])
-    for name in sys.argv[1:] or ["2", "4", "17", "18"]:
+    rows, everything, begun = [], ([], []), time.perf_counter()
+    for name in sys.argv[1:] or girders:
         label, started = f"{name}, {girders[name].pop('kind')}", time.perf_counter()
         values = girders[name] | {"title": f"Jáger's girder {name}"}
         rays = fem.run_interaction(folder / "girder.toml", out=folder / name, set=values).rows[3:]
@@ -60,8 +60,9 @@ def main() -> None:
             ]
         )
         everything = tuple(a + b for a, b in zip(everything, found, strict=True))
+    figures = [*cells(everything[0]), *cells(everything[1])]
     rows.append(
-        ["**all**", str(len(everything[0])), *cells(everything[0]), *cells(everything[1]), ""]
+        ["**all**", str(len(everything[0])), *figures, f"{time.perf_counter() - begun:.0f}"]
     )
     header = ["girder", "rays", "mean", "CoV", "least", "mean, formulas", "CoV", "least", "seconds"]
     rewrite("design.md", "interaction", markdown_table(header, rows))

@@ -9,7 +9,7 @@ from fem.arrays import Floats
 from fem.design.interaction import distance, jager
 from fem.post.figures import COLOURS, Picture, wrapped
 
-LABELS = ("M / M_R", "(V - F/2) / V_R", "F / F_R")
+LABELS = ("$M / M_R$", "$(V - F/2) / V_R$", "$F / F_R$")
 
 
 def surface_figure(points: Sequence[tuple[float, float, float]], title: str) -> Picture:
@@ -22,6 +22,7 @@ def surface_figure(points: Sequence[tuple[float, float, float]], title: str) -> 
         (~within, "o", COLOURS[0], "GMNIA, on or outside"),
         (within, "v", COLOURS[1], "GMNIA, inside"),
     )
+    reach = max(1.15, found.max() + 0.05)
     angles = np.linspace(0, np.pi / 2, 41)
 
     space: Any = figure.add_subplot(2, 2, 1, projection="3d", elev=22, azim=38)
@@ -37,6 +38,7 @@ def surface_figure(points: Sequence[tuple[float, float, float]], title: str) -> 
     for chosen, marker, colour, _ in groups:
         space.plot(*found[chosen].T, marker, color=colour, ms=5)
     space.set(xlabel=LABELS[0], ylabel=LABELS[1], zlabel=LABELS[2])
+    space.set(**dict.fromkeys(("xticks", "yticks", "zticks"), (0, 0.5, 1)))
     space.set_box_aspect(None, zoom=0.88)
 
     for place, (i, j) in enumerate(((0, 2), (1, 2), (0, 1)), start=2):
@@ -46,7 +48,7 @@ def surface_figure(points: Sequence[tuple[float, float, float]], title: str) -> 
         for chosen, marker, colour, label in groups:
             in_plane = found[chosen & (found[:, 3 - i - j] < 1e-6)]
             axes.plot(in_plane[:, i], in_plane[:, j], marker, color=colour, label=label)
-        axes.set(xlim=(-0.03, 1.15), ylim=(-0.03, 1.15))
+        axes.set(xlim=(-0.03, reach), ylim=(-0.03, reach))
         axes.grid(color="0.9")
     axes.legend(loc="lower left")
     return figure

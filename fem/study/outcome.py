@@ -10,6 +10,7 @@ from typing import Any
 from fem.analysis.answers import html_table, significant
 from fem.errors import BadValue, suggestion
 from fem.io.tables import Table
+from fem.progress import listener
 from fem.study.comparison import Pair, in_words, pairs, statistics_of
 from fem.study.definition import Comparison, Definition, Plot
 from fem.study.table_rows import Variant
@@ -110,8 +111,13 @@ class Study:
             *(Plot(x, main, by) for x, values in ready.items() if values and main),
             *definition.plot,
         ]:
-            self._pictures.append(_file_name(plot.y, plot.x))
-            self.plot(plot.x, plot.y, by=plot.by, file=folder / self._pictures[-1])
+            name = _file_name(plot.y, plot.x)
+            try:
+                self.plot(plot.x, plot.y, by=plot.by, file=folder / name)
+            except BadValue as error:  # a result that no row has must not hide the others
+                listener().note(f"Warning: {name} is not drawn. {error}")
+            else:
+                self._pictures.append(name)
 
 
 def _shown(value: object) -> str:
