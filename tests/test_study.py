@@ -376,11 +376,7 @@ def test_a_study_never_inherits_a_dying_worker_from_the_one_before():
 
 
 def test_a_plot_of_a_result_that_no_row_has_is_left_out_with_a_warning(tmp_path):
-    file = tmp_path / "study.toml"
-    file.write_text(
-        '[plate]\na = 1000\nb = 1000\nt = 10\n[load]\nsigma_x = 1\n[analysis]\ntype = "LBA"\n'
-        '[study.grid]\nt = [10]\n[[study.plot]]\nx = "k"\ny = "sigma_x_ult"\n'
-    )
+    file = study_file(tmp_path, '[[study.plot]]\nx = "k"\ny = "sigma_x_ult"\n', table="t\n10\n")
     done = command("study", file, "--out", tmp_path / "out")
     assert done.exit_code == 0
     assert '"sigma_x_ult": there is no such column' in done.stderr
